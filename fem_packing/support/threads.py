@@ -31,7 +31,7 @@ def cores() -> int:
 def in_threads(work: Callable[[_Item], _Value], items: Iterable[_Item]) -> list[_Value]:
     """`work` on each item, in order, on all `cores`. It pays where `work` releases the GIL, as numpy's loops do."""
     items = list(items)
-    if (threads := min(cores(), len(items))) <= 1:
+    if len(items) <= 1 or (threads := min(cores(), len(items))) == 1:
         return [work(item) for item in items]
     pool = ThreadPoolExecutor(threads)
     try:

@@ -46,7 +46,7 @@ def solve_cell(
     precondition = preconditioner(system)
     loads, energies = system.response(np.zeros((layout.size, 3)))[:2]
     loads *= -1
-    values, excess = conjugate_gradients(operator, precondition, loads, np.diag(energies), False, stopping)
+    values, excess = conjugate_gradients(operator, precondition, loads, np.diag(energies), stopping)
     del precondition, loads
     _, energies, records = system.response(values)
     # Walls are mirrors, which leave no heat flow across the gradient.

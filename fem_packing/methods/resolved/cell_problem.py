@@ -11,7 +11,7 @@ from ...support.arrays import Floats
 from .added_energy import AddedEnergy
 from .assembly import assemble
 from .conduction import Conduction
-from .linear import Stopping, conjugate_gradients
+from .linear import Operator, Stopping, conjugate_gradients
 from .multilevel import Multilevel
 from .space import Space, build_space
 from .stiffness import Stiffness
@@ -112,9 +112,21 @@ class CellProblem:
 
         residual = -conduct(fields) - added.fluxes(fields) if added else -conduct(fields)
         energies = np.diag(self._energies(stiffness, fields, stiffness.element_energies(fields)))
-        coupled = self.systems[0].coupled
-        change, excess = conjugate_gradients(operator, precondition, residual, energies, coupled, stopping)
-        return fields + change, excess
+        # Fields that the constraints tie to each other take their steps together, as one column.
+        together = 3 if self.systems[0].coupled else 1
+        shape = -1, 3 // together
+
+        def on_columns(action: Operator) -> Operator:
+            return lambda columns: action(columns.reshape(-1, 3)).reshape(shape)
+
+        change, excess = conjugate_gradients(
+            on_columns(operator),
+            on_columns(precondition),
+            residual.reshape(shape),
+            energies.reshape(shape).sum(0),
+            stopping,
+        )
+        return fields + change.reshape(-1, 3), np.repeat(excess / together, together)
 
 
 def cell_problem(mesh: CellMesh, conduction: Conduction, order: int) -> CellProblem:

@@ -36,7 +36,7 @@ class Stopping:
 
 
 def conjugate_gradients(
-    operator: Operator, precondition: Operator, residual: Floats, energies: Floats, coupled: bool, stopping: Stopping
+    operator: Operator, precondition: Operator, residual: Floats, energies: Floats, stopping: Stopping
 ) -> tuple[Floats, Floats]:
     """Lower the energies of several fields at once.
 
@@ -52,8 +52,6 @@ def conjugate_gradients(
         Minus the operator on the starting fields. It is overwritten.
     energies
         Of the starting fields, by column.
-    coupled
-        Whether the constraints tie the columns to each other. They then take their steps together.
     stopping
         When to stop.
 
@@ -70,20 +68,13 @@ def conjugate_gradients(
 
     >>> matrix = np.diag([1.0, 2.0])
     >>> residual = matrix @ np.ones((2, 1))
-    >>> change, excess = conjugate_gradients(matrix.dot, np.copy, residual, np.array([4.0]), False, Stopping(1e-9))
+    >>> change, excess = conjugate_gradients(matrix.dot, np.copy, residual, np.array([4.0]), Stopping(1e-9))
     >>> change.round(9).tolist(), bool(excess[0] < 1e-9)
     ([[1.0], [1.0]], True)
     """
-
-    def shared(values: Floats) -> Floats:
-        return np.full(len(values), values.mean()) if coupled else values
-
-    def dot(first: Floats, second: Floats) -> Floats:
-        return shared(np.diagonal(first.T @ second))
-
-    start = shared(np.abs(energies) + _BLOCKED_SHARE * np.abs(energies).sum())
+    start = np.abs(energies) + _BLOCKED_SHARE * np.abs(energies).sum()
     change, direction = np.zeros_like(residual), precondition(residual)
-    product, gains = dot(residual, direction), np.zeros((_MAX_ITERATIONS, len(start)))
+    product, gains = _dot(residual, direction), np.zeros((_MAX_ITERATIONS, len(start)))
     wanted, excess = stopping.tolerance * start, np.full(len(start), np.inf)
     for count in range(1, _MAX_ITERATIONS + 1):
         solved = product <= _SURELY_SOLVED * wanted
@@ -91,10 +82,9 @@ def conjugate_gradients(
         if solved.all():
             break
         image = operator(direction)
-        step = np.divide(product, dot(direction, image), out=np.zeros_like(product), where=~solved)
-        # A product with a diagonal matrix is quicker than broadcasting over so short an axis.
-        change += direction @ np.diag(step)
-        residual -= image @ np.diag(step)
+        step = np.divide(product, _dot(direction, image), out=np.zeros_like(product), where=~solved)
+        change += _scaled(direction, step)
+        residual -= _scaled(image, step)
         gains[count - 1] = step * product
         gained = gains[:count].sum(axis=0)
         wanted = stopping.tolerance * np.maximum(start - gained, _ROUND_OFF * start)
@@ -103,10 +93,19 @@ def conjugate_gradients(
         if (excess <= enough).all() or (np.isfinite(excess).all() and stopping.out_of_time()):
             break
         preconditioned = precondition(residual)
-        product, previous = dot(residual, preconditioned), product
-        direction = direction @ np.diag(np.divide(product, previous, out=np.zeros_like(product), where=~solved))
+        product, previous = _dot(residual, preconditioned), product
+        direction = _scaled(direction, np.divide(product, previous, out=np.zeros_like(product), where=~solved))
         direction += preconditioned
     return change, excess
+
+
+def _dot(first: Floats, second: Floats) -> Floats:
+    return np.dot(first.T, second).diagonal()
+
+
+def _scaled(columns: Floats, factors: Floats) -> Floats:
+    # A product with a diagonal matrix is quicker than broadcasting over so short an axis.
+    return np.dot(columns, np.diag(factors))
 
 
 def _remaining(gains: Floats) -> Floats:
