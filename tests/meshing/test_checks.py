@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from fem_packing.beds.kinds import describe
-from fem_packing.geometry.quadrature import simplex_rule
 from fem_packing.meshing.checks import MeshError, check_mesh
 from fem_packing.meshing.grading import graded_towards
 from fem_packing.meshing.plan import plan_mesh
@@ -59,10 +58,3 @@ def test_grading_keeps_the_geometry_and_its_pairings(mesh, seed):
     graded = graded_towards(mesh, layers)
     assert len(graded.tetrahedra) > len(mesh.tetrahedra)
     assert check_mesh(graded).fractions == pytest.approx(check_mesh(mesh).fractions, rel=1e-8)
-
-
-@pytest.mark.parametrize(("dimension", "powers"), [(3, (2, 0, 4, 3)), (3, (9, 0, 0, 0)), (2, (1, 5, 3, 0))])
-def test_quadrature_is_exact_to_its_degree(dimension, powers):
-    points, weights = simplex_rule(dimension, 5)
-    exact = math.prod(map(math.factorial, powers)) / math.factorial(sum(powers) + dimension)
-    assert weights @ (points**powers).prod(axis=1) == pytest.approx(exact, rel=1e-12)

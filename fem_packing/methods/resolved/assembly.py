@@ -7,6 +7,7 @@ import numpy as np
 
 from ...geometry.lagrange import adjugates, jacobians, nodes_on_face, shape_gradients, shape_values
 from ...geometry.quadrature import simplex_rule
+from ...geometry.symmetric_rules import symmetric_rule
 from ...meshing.checks import MeshError
 from ...support.arrays import Floats, Ints
 from ...support.threads import in_threads
@@ -68,7 +69,7 @@ def local_conductivity(space: Space, conduction: Conduction, elements: Ints, geo
 
 def cell_rule(order: int) -> tuple[Floats, Floats]:
     # A curved element's integrand is no polynomial, so it gets at least two degrees more than a straight one needs.
-    return simplex_rule(3, max(order + 1, 3))
+    return symmetric_rule(2 * order)
 
 
 def interface_rule(order: int) -> tuple[Floats, Floats]:

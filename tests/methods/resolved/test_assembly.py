@@ -9,7 +9,7 @@ from skfem.helpers import dot, grad
 
 from fem_packing.beds.kinds import describe
 from fem_packing.geometry.lagrange import node_points, shape_values
-from fem_packing.geometry.quadrature import simplex_rule
+from fem_packing.geometry.symmetric_rules import symmetric_rule
 from fem_packing.meshing.plan import plan_mesh
 from fem_packing.methods.resolved.assembly import assemble
 from fem_packing.methods.resolved.conduction import conduction_on
@@ -24,7 +24,7 @@ def wedge(case):
 
 
 def plain_basis(mesh, order):
-    points, weights = simplex_rule(3, order + 1)
+    points, weights = symmetric_rule(2 * order)
     return skfem.Basis(mesh, ElementTetLagrange(order), quadrature=(points[:, 1:].T, weights))
 
 
