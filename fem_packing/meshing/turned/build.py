@@ -12,9 +12,10 @@ from ...geometry.shapes.turned_pack import TurnedPack
 from ...support.arrays import Floats, Ints
 from ...support.gmsh_session import gmsh_model
 from ...support.graph import components
+from ...support.threads import in_threads
 from ..checks import MeshError
 from ..mesh import CellMesh, Mirror, Pairing, Region
-from .grain import grains_of
+from .grain import Grain, grains_of
 from .roughness import facet_roughness, roughness_misfit
 from .sizes import Sizes
 from .skins import grain_skin
@@ -73,11 +74,11 @@ def turned_mesh(pack: TurnedPack, skinned: Facets, sizes: Sizes, flooded: bool) 
 
 
 def facets_of(pack: TurnedPack, sizes: Sizes) -> Facets:
-    facets, roughness = [], []
-    for grain in grains_of(pack):
+    def of_grain(grain: Grain) -> tuple[Floats, Floats]:
         skin, corners = _in_the_box(pack, grain_skin(grain, sizes))
-        facets.append(corners)
-        roughness.append(facet_roughness(grain, skin))
+        return corners, facet_roughness(grain, skin)
+
+    facets, roughness = zip(*in_threads(of_grain, grains_of(pack)), strict=True)
     grains = np.repeat(np.arange(len(facets)), list(map(len, facets)))
     return Facets(np.vstack(facets), grains, np.concatenate(roughness))
 
