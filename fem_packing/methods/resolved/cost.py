@@ -12,12 +12,15 @@ _SHARE_OF_MEMORY = 0.7
 _BYTES_PER_ENTRY, _BYTES_PER_ELEMENT_NODE = 14, 60
 # An entry is integrated at about as many points as the element has nodes, so its time grows with that number.
 _SECONDS_PER_ENTRY, _SECONDS_PER_ENTRY_AND_NODE = 5e-8, 1.5e-9
-# A pack's whole solve at its usual tolerance. Each tenth of that takes another order, and about four times as long.
-_PACK_TOLERANCE, _SECONDS_PER_SPHERE, BYTES_PER_SPHERE, _SLOWER_PER_DECADE = 1e-2, 0.1, 1.1e7, 4.0
+# A pack's whole solve at its usual tolerance. A tenth of that takes a finer mesh and another order.
+_PACK_TOLERANCE, _SECONDS_PER_SPHERE, BYTES_PER_SPHERE, _SLOWER_PER_DECADE = 1e-2, 0.1, 1.1e7, 9.0
 # Beyond that the default limit on memory ends the solve, whatever the tolerance.
-_MOST_DECADES = 1.0
+_MOST_DECADES = 1.3
 # The rim of a contact spot takes some 1,700 elements, and a sphere with point contacts 1,300.
 _SPHERES_PER_SPOT = 1.3
+# A turned grain has twice a sphere's elements, and making them takes longer than the rest of the solve.
+# By the name of the geometry, as in the table of meshers.
+_SPHERES_PER_GRAIN = {"TurnedPack": 5}
 
 
 @dataclass(frozen=True)
@@ -55,4 +58,5 @@ def pack_seconds(bed: Bed, tolerance: float) -> float:
 
 
 def _plain_spheres(bed: Bed) -> float:
-    return bed.grains + (_SPHERES_PER_SPOT * int((bed.contacts.spots > 0).sum()) if bed.contacts else 0)
+    spots = int((bed.contacts.spots > 0).sum()) if bed.contacts else 0
+    return _SPHERES_PER_GRAIN.get(type(bed.geometry).__name__, 1) * bed.grains + _SPHERES_PER_SPOT * spots

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fem_packing import SolveError, solve
+from fem_packing import SolveError, load, solve
 from fem_packing.beds.kinds import describe
 from fem_packing.meshing.checks import MeshError
 from fem_packing.meshing.plan import plan_mesh
@@ -142,6 +142,19 @@ def test_a_long_solve_says_so_before_it_meshes(spheres, limit, told):
     resolved.solve(bed, Request(seconds=limit or math.inf, progress=steps.append))
     assert [isinstance(step, Notice) for step in steps] == [told] + [False] * (len(steps) - 1)
     assert ('"network"' in steps[0]) == told
+
+
+@pytest.mark.parametrize(("shape", "tolerance", "network"), [("sphere", 1e-3, True), ("ellipsoid", 5e-3, False)])
+def test_fine_tolerances_and_turned_grains_count_in_the_forecast(shape, tolerance, network):
+    def stop(step):
+        raise InterruptedError(step)
+
+    size = {"diameter": 1e-3} if shape == "sphere" else {"shape": shape, "size": [2e-3, 1e-3, 1e-3]}
+    packing = {"random": 100, "porosity": 0.6, "gas_layer": 1e-5}
+    bed = describe(load({"packing": packing, "grain": size | {"conductivity": 1}, "fluid": {"conductivity": 0.1}}))
+    with pytest.raises(InterruptedError, match="about 2 minutes") as first_step:
+        resolved.solve(bed, Request(tolerance, progress=stop))
+    assert ('"network"' in str(first_step.value)) == network
 
 
 def test_no_long_step_is_taken_towards_a_tolerance_that_memory_rules_out(monkeypatch):
