@@ -77,6 +77,7 @@ def test_curved_cells_hold_the_grains_where_straight_ones_are_too_many(order, mo
     result = fem_packing.solve(bed({"lattice": "sc", "porosity": 0.5}))
     elements, side = result.details["mesh"]["elements"] * result.details["mesh"]["copies"], result.details["cell"][2]
     monkeypatch.setattr(sampling, "_MOST_CELLS", 1)
+    monkeypatch.setattr(sampling, "_CUTS_FOR_FLUX", 2)
     monkeypatch.setattr(sampling, "_SOLID_VOLUME_ERROR", 1e-6)
     monkeypatch.setattr(sampling, "_MOST_PIECES_OF_CURVED", elements * (order + 0.5) ** 3)
     save_grid(result.grid(), tmp_path / "field.vtu")

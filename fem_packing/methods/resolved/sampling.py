@@ -29,6 +29,7 @@ from .space import build_space
 # Straight cells in the whole grid: what a viewer turns smoothly, and the most that is worth their simplicity.
 _USUAL_CELLS, _MOST_CELLS = 1_000_000, 4_000_000
 # A curved cell stands for order³ straight ones. This many have some 4 million nodes, and take 200 MB in a file.
+# Only the cuts for a good flux go beyond that.
 _MOST_PIECES_OF_CURVED = 26_000_000
 # Three cuts give a good flux, so they are used even where the volume would do with fewer.
 _CUTS_FOR_FLUX, _MOST_CUTS = 3, 6
@@ -148,7 +149,7 @@ def _cuts_and_curving(mesh: CellMesh) -> tuple[int, bool]:
     if needed <= affordable(_MOST_CELLS):
         return needed, False
     # Cells of order 2 hold the volume already, but VTK's own filters cut them into straight pieces at their nodes.
-    return max(min(needed, affordable(_MOST_PIECES_OF_CURVED)), 2), True
+    return int(np.clip(needed, 2, max(affordable(_MOST_PIECES_OF_CURVED), _CUTS_FOR_FLUX))), True
 
 
 def _signed_volumes(positions: Floats, tetrahedra: Ints) -> Floats:
