@@ -14,6 +14,13 @@ if TYPE_CHECKING:
 Progress = Callable[[str], None]
 # Work that solves of similar beds can share, under hashable keys that hold all that it depends on.
 Store = dict[Any, Any]
+# A share of the computed value near 1 says only that nothing is known: the error stays finite, at ten times the share.
+_SMALLEST_TRUE_SHARE = 0.1
+
+
+def share_of_truth(share_of_value: float) -> float:
+    """An error that is estimated as a share of the computed value, as one of the true value, which may be smaller."""
+    return share_of_value / max(1 - share_of_value, _SMALLEST_TRUE_SHARE)
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,7 @@ def block_sizes(layout: Layout) -> tuple[Ints, Ints]:
 
 def _holds_fluid(layout: Layout) -> Bools:
     rims, pores = layout.rims, layout.pores
-    is_wet = np.logical_or.reduceat(rims.flooded.any(axis=1), rims.starts[:-1]) | (layout.faces.rings > 0)
+    is_wet = rims.flooded_faces | (layout.faces.rings > 0)
     return (is_wet & (pores.liquid > 0)) | (pores.gas > 0)
 
 

@@ -78,7 +78,7 @@ def layout_of(bed: Bed, most_degree: int = DEGREES[-1], least_degree: int = 0) -
     conductivities = np.array(pack.conductivities or (media.grain,) * len(pack.radii), dtype=float)[members]
     rims = _rims(cells, _flooded_corners(cells, pack, media))
     # Liquid on any side of a contact carries most of its heat.
-    flooded = np.logical_or.reduceat(rims.flooded.any(axis=1), rims.starts[:-1])
+    flooded = rims.flooded_faces
     faces, finest = _faces(cells, _columns(cells, members, contacts, media), conductivities, pores, flooded)
     faces, modes, mode_starts = _modes(cells, faces, finest)
     counts = (

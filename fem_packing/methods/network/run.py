@@ -11,8 +11,8 @@ from ...support.arrays import Bools, Floats
 from ...support.memory import available_memory
 from ...support.notice import Notice
 from .. import resolved
-from ..method import Answer, Request
-from ..resolved.linear import Stopping
+from ..method import Answer, Request, share_of_truth
+from ..resolved.linear import EXCESS_SAFETY, Stopping
 from .added_energy import AddedPhysics
 from .assembly import assemble, block_sizes, needs_compiling
 from .cell_problem import Solution, solve_cell
@@ -77,11 +77,10 @@ def solve(bed: Bed, request: Request, added: AddedPhysics | None = None) -> Answ
     unused = {"solver.assembly": request.assembly, "solver.max_unknowns": request.unknowns}
     notes = tuple(f"{key} has no effect on the network method." for key, value in unused.items() if value)
     details = {"network": {"elements": len(layout.cells.first), "contact_modes": len(layout.modes.bases)}}
-    error = of_elements + unsolved
     negligible = 0.0 if is_open.all() and np.trace(projection) > 2.5 else 1e-12 * float(np.trace(tensor))
     return Answer(
         tensor,
-        error / max(1 - error, 0.1),
+        share_of_truth(of_elements + unsolved),
         tolerance,
         layout.size - 1,
         shortfall,
@@ -110,7 +109,7 @@ def _affordable_layout(bed: Bed, least_degree: int) -> Layout:
 def _open_directions(layout: Layout, conducts: Bools) -> Floats:
     faces = layout.faces
     pairs = sides_of(faces)
-    is_wet = np.logical_or.reduceat(layout.rims.flooded.any(axis=1), layout.rims.starts[:-1])
+    is_wet = layout.rims.flooded_faces
     return open_directions(layout, conducts & ((layout.grains.conductivities[pairs].min(axis=1) > 0) | is_wet))
 
 
@@ -119,6 +118,5 @@ def _errors(solution: Solution, is_open: Bools) -> tuple[float, float]:
     # An added energy has an error of its own.
     conducted = solution.energies.sum(axis=0) / np.diag(solution.tensor).clip(1e-300)
     of_elements = (energy_shares(solution) @ CONSTANTS * conducted.clip(0, 1))[is_open]
-    # The same margin on the iteration's own estimate as in the resolved method.
-    unsolved = 3 * solution.excess[is_open] / np.abs(np.diag(solution.tensor)[is_open]).clip(1e-300)
+    unsolved = EXCESS_SAFETY * solution.excess[is_open] / np.abs(np.diag(solution.tensor)[is_open]).clip(1e-300)
     return float(of_elements.max(initial=0)), float(unsolved.clip(0, 1).max(initial=0))

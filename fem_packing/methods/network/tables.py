@@ -68,6 +68,11 @@ class Rims(NamedTuple):
     # How much of the pores at the piece's first and second half is flooded.
     flooded: Floats
 
+    @property
+    def flooded_faces(self) -> Bools:
+        """The faces with a flooded pore on any side."""
+        return np.logical_or.reduceat(self.flooded.any(axis=1), self.starts[:-1])
+
 
 class Modes(NamedTuple):
     """Harmonic functions that carry a contact's heat into its grain, in the order of their grains."""

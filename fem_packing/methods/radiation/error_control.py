@@ -10,7 +10,7 @@ import numpy as np
 from ...beds.bed import Bed, Radiation
 from ...errors import CaseError
 from ...support.arrays import Floats
-from ..method import Answer, Request
+from ..method import Answer, Request, share_of_truth
 from ..resolved.estimate import relative_size
 from .coupling import Coupling
 from .estimate import fitted_energy, radiated
@@ -57,9 +57,7 @@ class Errors:
 
     @property
     def total(self) -> float:
-        # Radiation's parts are shares of the computed value; the promise is about a share of the true one.
-        share = self.noise + self.resolution + self.geometry + self.thickness
-        return self.conduction + share / max(1 - share, 0.1)
+        return self.conduction + share_of_truth(self.noise + self.resolution + self.geometry + self.thickness)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,9 @@ import numpy as np
 
 from ...support.arrays import Floats
 from ...support.roots import bisect
+from ..method import share_of_truth
 from .cell_problem import Solution
+from .linear import EXCESS_SAFETY
 
 # The changes to come are extrapolated from only two, so their sum is doubled.
 _SAFETY = 2.0
@@ -28,12 +30,8 @@ _ROUND_OFF = 1e-11
 # The change in conductivity per relative error in a phase's volume. Maxwell's d ln λ / d ln φ = 3φ / (1 + φ − 2φ²),
 # for perfect conductors, reaches 2 at a solid fraction of 0.6.
 _VOLUME_SENSITIVITY = 2.0
-# The linear solver extrapolates what it left from its last steps, and a slow mode may hide behind them.
-_SOLVER_SAFETY = 3.0
 # The order at which a mesh states its `singular_share`.
 _SHARE_ORDER = 3
-# A share of the computed value near 1 says only that nothing is known: the error stays finite, at ten times the share.
-_SMALLEST_TRUE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -45,9 +43,7 @@ class ErrorBudget:
 
     @property
     def total(self) -> float:
-        # The parts are shares of the computed value; the promise is about a share of the smaller, true one.
-        share = self.of_order + self.of_mesh + _ROUND_OFF
-        return share / max(1 - share, _SMALLEST_TRUE_SHARE)
+        return share_of_truth(self.of_order + self.of_mesh + _ROUND_OFF)
 
 
 def error_budget(solution: Solution, changes: list[float], volume_error: float, negligible: float) -> ErrorBudget:
@@ -76,7 +72,7 @@ def error_budget(solution: Solution, changes: list[float], volume_error: float, 
     in_singular = missed_share * relative_size(solution.singular_tensor, solution.tensor, negligible)
     of_surfaces = relative_size(solution.misfit_tensor, solution.tensor, negligible)
     of_geometry = max(of_surfaces, _VOLUME_SENSITIVITY * volume_error) + mesh.model_error
-    return ErrorBudget(remaining_change(changes) + _SOLVER_SAFETY * unsolved, in_singular + of_geometry)
+    return ErrorBudget(remaining_change(changes) + EXCESS_SAFETY * unsolved, in_singular + of_geometry)
 
 
 def relative_size(change: Floats, tensor: Floats, negligible: float) -> float:

@@ -9,6 +9,8 @@ from ...support.arrays import Floats
 
 Operator = Callable[[Floats], Floats]
 
+# The excess is extrapolated from the last steps, and a slow mode may hide behind them. Errors count it this many times.
+EXCESS_SAFETY = 3.0
 # Beds take 10 to 60 steps. One that takes this many is reported with what is left, or as not converged.
 _MAX_ITERATIONS = 600
 # The energy that is left is judged by what the last steps gained: at least this many, or this share of all.

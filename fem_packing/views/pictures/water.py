@@ -29,7 +29,7 @@ def water_sections(layout: "Layout") -> tuple[Floats, Floats, Ints]:
     middle = cells.centres[np.linalg.norm(cells.centres - cells.sides / 2, axis=1).argmin()] + inset / 100
     middle = np.where(cells.periodic | (np.abs(middle / cells.sides - 0.5) < 0.25), middle, cells.sides / 2)
     planes = np.column_stack([inset, middle, cells.sides - inset])
-    is_wet = (layout.faces.rings > 0) | np.logical_or.reduceat(layout.rims.flooded.any(axis=1), layout.rims.starts[:-1])
+    is_wet = (layout.faces.rings > 0) | layout.rims.flooded_faces
     places = range(3) if len(cells.radii) <= _MOST_GRAINS_WITH_WET_SIDES else [1]
     sections: list[Floats] = [np.empty((0, 3, 3))] * planes.size
     for axis in range(3 if is_wet.any() else 0):
