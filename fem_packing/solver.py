@@ -16,8 +16,9 @@ from .case.case import Case
 from .case.keys.key import Source
 from .case.reading import CaseSource, load
 from .case.sources import source_of
+from .errors import SolveError
 from .methods.method import Answer, Progress, Request, Store
-from .methods.registry import chosen_method, method_named, most_grains
+from .methods.registry import method_named, methods_for, most_grains
 from .result import Result
 from .result.ensemble import mean_of
 from .version import __version__
@@ -82,10 +83,10 @@ def _solve_one(case: Case, store: Store, progress: Progress) -> Result:
     if is_resolved(case):
         check_radiation(case)
     bed = with_radiation(case, describe(case, most_grains(wanted)))
-    method = chosen_method(bed, wanted)
     limits = case.get("solver.tolerance"), case.get("solver.time_limit", math.inf), case.get("solver.max_unknowns")
     request = Request(*limits, case.get("solver.assembly"), progress, store)
-    answer = _without_blocked_directions(_with_model_error(_answer(bed, request, method), bed))
+    method, answer = _first_answer(bed, request, *methods_for(bed, wanted))
+    answer = _without_blocked_directions(_with_model_error(answer, bed))
     answer.tensor.setflags(write=False)
     converged = bool(answer.error <= answer.tolerance)
     shortfall = (
@@ -108,6 +109,20 @@ def _solve_one(case: Case, store: Store, progress: Progress) -> Result:
         _field=answer.field,
         _shortfall=shortfall,
     )
+
+
+def _first_answer(bed: Bed, request: Request, method: str, *others: str) -> tuple[str, Answer]:
+    """That of `method`; or, where it has no number to give, of the next one in the time that is left."""
+    started = time.perf_counter()
+    try:
+        return method, _answer(bed, request, method)
+    except SolveError as error:
+        if not others:
+            raise
+        note = f"The {method} method gave way to the {others[0]} method. It said: {error}"
+    seconds_left = request.seconds - (time.perf_counter() - started)
+    method, answer = _first_answer(bed, replace(request, seconds=seconds_left), *others)
+    return method, replace(answer, notes=(note, *answer.notes))
 
 
 def _answer(bed: Bed, request: Request, method: str) -> Answer:

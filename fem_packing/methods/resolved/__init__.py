@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...beds.bed import Bed
-from ...errors import CaseError
 from ...geometry.pack import SpherePack
 from ...support.notice import Notice
 from ...support.threads import cores, single_threaded_blas
 from ..method import Answer, Request
-from ..registry import chosen_method
+from ..registry import objection_of
 from .cost import BYTES_PER_SPHERE, pack_bytes, pack_seconds, usable_bytes
 
 if TYPE_CHECKING:
@@ -84,11 +83,6 @@ class _Forecast:
             return
         self.told = True
         minutes = math.ceil(seconds / 60)
-        advice = ' solver.method = "network" takes seconds, at an error of a few per cent.' * self._network_can()
+        network_can = self.can_be_network and not objection_of("network", self.bed)
+        advice = ' solver.method = "network" takes seconds, at an error of a few per cent.' * network_can
         self.request.progress(Notice(f"This solve is expected to take about {minutes} minutes.{advice}"))
-
-    def _network_can(self) -> bool:
-        try:
-            return self.can_be_network and chosen_method(self.bed, "network") == "network"
-        except CaseError:
-            return False

@@ -11,9 +11,11 @@ from fem_packing import CaseError, SolveError, solve
 from fem_packing.beds.kinds import describe
 from fem_packing.contacts.table import geometric_contacts
 from fem_packing.geometry.pack import SpherePack
+from fem_packing.meshing.checks import MeshError
 from fem_packing.methods import network
 from fem_packing.methods.method import Request
 from fem_packing.methods.network import run
+from fem_packing.methods.resolved import error_control
 from validation import truths
 from validation.cases import RADIUS, lattice_case, pack_case
 from validation.random_cases import random_bed
@@ -184,6 +186,22 @@ def test_a_listed_spot_counts_whatever_the_spheres_overlap_by(drawn, fluid):
     # The spots' conductance is the same, over a slightly different pitch.
     miss = answer.tensor[0, 0] * pack.cell[0] / (truth.tensor * bed.geometry.side) - 1
     assert abs(miss) <= answer.error < 0.02
+
+
+def test_a_bed_that_cannot_be_meshed_goes_to_the_network(monkeypatch):
+    def fold(_):
+        raise MeshError("3 elements are folded")
+
+    case = lattice_case("sc", 10, 0.01)
+    resolved = solve(case)
+    monkeypatch.setattr(error_control, "check_mesh", fold)
+    result = solve(case)
+    assert result.method == "network"
+    assert "resolved method gave way" in result.notes[0]
+    assert "3 elements are folded" in result.notes[0]
+    assert result.conductivity == pytest.approx(resolved.conductivity, rel=result.error)
+    with pytest.raises(SolveError, match="3 elements are folded"):
+        solve(case.replace({"solver.method": "resolved"}))
 
 
 def test_even_a_small_loaded_bed_goes_to_the_network():
