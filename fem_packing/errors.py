@@ -1,4 +1,4 @@
-"""The two ways in which a request can fail."""
+"""The ways in which a request can fail."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -10,6 +10,10 @@ class CaseError(ValueError):
 
 class SolveError(RuntimeError):
     """Valid input for which no number can be trusted."""
+
+
+class NoValidMesh(SolveError):
+    """Every mesh of a bed failed its checks. A method that needs none may still solve it."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

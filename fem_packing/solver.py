@@ -16,7 +16,7 @@ from .case.case import Case
 from .case.keys.key import Source
 from .case.reading import CaseSource, load
 from .case.sources import source_of
-from .errors import SolveError
+from .errors import NoValidMesh
 from .methods.method import Answer, Progress, Request, Store
 from .methods.registry import method_named, methods_for, most_grains
 from .result import Result
@@ -112,11 +112,11 @@ def _solve_one(case: Case, store: Store, progress: Progress) -> Result:
 
 
 def _first_answer(bed: Bed, request: Request, method: str, *others: str) -> tuple[str, Answer]:
-    """That of `method`; or, where it has no number to give, of the next one in the time that is left."""
+    """That of `method`; or, where it finds no valid mesh, of the next one in the time that is left."""
     started = time.perf_counter()
     try:
         return method, _answer(bed, request, method)
-    except SolveError as error:
+    except NoValidMesh as error:
         if not others:
             raise
         note = f"The {method} method gave way to the {others[0]} method. It said: {error}"

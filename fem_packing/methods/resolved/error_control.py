@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from ...beds.bed import Bed
-from ...errors import SolveError
+from ...errors import NoValidMesh, SolveError
 from ...meshing.checks import MeshError, MeshQuality, check_mesh
 from ...meshing.plan import plan_mesh
 from ..method import Request
@@ -99,7 +99,7 @@ def converge(
     deadline = time.perf_counter() + request.seconds
     search = _Search(bed, request, max(tolerance, _FINEST_TOLERANCE), expect, added, deadline)
     at_round_off = f"the solver stops at {_FINEST_TOLERANCE:g}, near round-off"
-    shortfall = "the finest mesh and highest order were reached"
+    shortfall, invalid = "the finest mesh and highest order were reached", 0
     try:
         for level in range(_MESHES):
             on_earlier_meshes = search.best
@@ -115,12 +115,13 @@ def converge(
                 # A fold may first show at the quadrature points of a higher order.
                 search.best, shortfall = on_earlier_meshes, f"no valid mesh could be made ({fault})"
                 search.budgets.pop(level, None)
+                invalid += 1
     except (_LimitReached, SolveError) as limit:
         shortfall = str(limit)
     except MemoryError:
         shortfall = "memory ran out"
     if search.best is None:
-        raise SolveError(f"There is no result, because {shortfall}.")
+        raise (NoValidMesh if invalid else SolveError)(f"There is no result, because {shortfall}.")
     return replace(search.best, shortfall=shortfall)
 
 

@@ -53,7 +53,7 @@ def test_a_folded_mesh_is_replaced_by_a_finer_one_or_gives_no_number(monkeypatch
     assert solve(BEADS).conductivity == pytest.approx(TRUE_VALUE, rel=1e-3)
     faults += [MeshError("folded")] * 9
     with pytest.raises(SolveError, match="folded"):
-        solve(BEADS)
+        solve(BEADS.replace({"solver.method": "resolved"}))
 
 
 def test_a_linear_solver_that_stalls_is_not_trusted(monkeypatch):
