@@ -16,7 +16,7 @@ from fem_packing.methods.network.field import NetworkField
 from fem_packing.result.result import field_of
 from fem_packing.support.arrays import Floats
 
-from .cases import RADIUS, lattice_case
+from .cases import RADIUS, lattice_case, pack_case
 from .random_cases import contact_mix, dry_lattice, log_uniform
 from .truths import Truth
 
@@ -131,7 +131,10 @@ def seeded_lattice(seed: int, family: str) -> tuple[str, Case]:
     """`plain` ones are dry, from insulators to metals and from touching to dilute, or have any kind of contact.
 
     `rough` ones have such contacts too, and `stretched` ones wider gaps between their layers than within them.
+    `shaken` ones are packs that are slightly out of true.
     """
+    if family == "shaken":
+        return f"shaken lattice {seed}", shaken_pack(seed)
     random = np.random.default_rng(seed)
     case = contact_mix(seed) if seed % 2 or family == "rough" else dry_lattice(seed)
     if family == "rough":
@@ -142,6 +145,16 @@ def seeded_lattice(seed: int, family: str) -> tuple[str, Case]:
         cell = RADIUS * np.array([side, side, (4 * pitch**2 - side**2) ** 0.5])
         case = lattice_case("fcc", log_uniform(random, 4, 100), packing={"gas_layer": None, "cell": cell.tolist()})
     return f"lattice {seed}", case
+
+
+def shaken_pack(seed: int, shifts: tuple[float, float] = (3e-4, 1e-2)) -> Case:
+    """Twelve spheres on a rectangular grid, each moved by up to a distance from that range, in radii."""
+    random = np.random.default_rng([4, seed])
+    pitches, counts = 2.04 + random.uniform(0, 1, 3) ** 3 * random.choice([0.1, 1, 2]), (3, 2, 2)
+    centres = (np.argwhere(np.ones(counts)) + 0.5) * pitches
+    ratio, moves = log_uniform(random, 1, 1e4), random.uniform(-1, 1, centres.shape)
+    spheres = np.column_stack([centres + log_uniform(random, *shifts) * moves, np.ones(len(centres))])
+    return pack_case(spheres, (pitches * counts).tolist(), ratio, [True, True, bool(seed % 3)])
 
 
 def compared(draw: Draw) -> Comparison | None:

@@ -21,6 +21,7 @@ DRAWS = (
     *(Draw(seed) for seed in range(3000, 3160)),
     *(Draw(seed, family="rough") for seed in range(4000, 4030)),
     *(Draw(seed, family="stretched") for seed in range(5000, 5010)),
+    *(Draw(seed, tolerance=2e-3, family="shaken") for seed in range(6000, 6030)),
 )
 # Each miss is covered this many times over, and half the resolved method's error, which is the most it has missed by.
 _MARGIN = 1.3

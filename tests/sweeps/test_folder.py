@@ -12,6 +12,7 @@ from fem_packing.studies.sweeps.folder import SweepFolder
 from fem_packing.studies.sweeps.grid import grid_of
 from fem_packing.studies.sweeps.revisions import STAMP
 from fem_packing.studies.sweeps.run import fingerprints
+from validation.network_cases import shaken_pack
 
 VARY = {"grain.conductivity": [1, 2], "packing.lattice": ["sc"]}
 # A folder of format 1, as docs/sweep.md defines it. Every release must open this very text.
@@ -146,6 +147,15 @@ def test_random_beds_of_another_generator_open_but_are_never_mixed(bed, stored):
     with pytest.raises(CaseError, match="cannot be continued"):
         fem_packing.sweep(bed, vary, stored)
     assert content(stored) == before
+
+
+@pytest.mark.parametrize(("shift", "corrected"), [(1e-30, False), (1e-5, True)])
+def test_networks_with_slivers_count_as_corrected(tmp_path, shift, corrected):
+    case, vary = shaken_pack(1, (shift, shift)).replace({"solver.method": "network"}), {"grain.conductivity": [9]}
+    fem_packing.sweep(case, vary, tmp_path, workers=1)
+    for path in tmp_path.rglob("*.json"):
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"revision": 2}))
+    assert ("before a correction" in " ".join(fem_packing.sweep(case, vary, tmp_path).notes)) == corrected
 
 
 @pytest.mark.parametrize("changes", [{}, {"jump_distance": 1e-9}])

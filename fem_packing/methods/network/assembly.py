@@ -156,7 +156,7 @@ def _put_elements(
         entry = blocks.entry_starts[block]
         for one in range(size):
             for other in range(one + 1):
-                blocks.entries[entry], entry = matrix[rows[one], rows[other]], entry + 1
+                blocks.entries[entry], entry = faces.softenings[face] * matrix[rows[one], rows[other]], entry + 1
     return shares
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from ...support.arrays import Floats
 from .cell_problem import Solution
 from .layout import CLOSE_GAP, Layout
+from .slivers import sliver_lengths
 from .tables import sides_of
 
 
@@ -26,6 +27,7 @@ class Shares(NamedTuple):
     fair_grains: float
     jump: float
     knudsen: float
+    slivers: float
     # These reach into the solid too.
     liquid: float
     wide_rings: float
@@ -45,20 +47,21 @@ CONSTANTS = Shares(
     pores=0.0056,
     dilute=0.003,
     bare_gaps=0.04,
-    poor_grains=0.2672,
-    fair_grains=0.5091,
+    poor_grains=0.2673,
+    fair_grains=0.5118,
     jump=0.01,
     knudsen=0.003,
+    slivers=0.0138,
     liquid=0.003,
-    wide_rings=0.0156,
+    wide_rings=0.0157,
     strong_rings=0.176,
     rarefied_rings=0.1196,
-    rough_rings=0.0642,
+    rough_rings=0.0641,
     ringed_spots=0.003,
     spots=0.0095,
-    resistive_spots=0.1032,
-    shorted_spots=0.1082,
-    cut_grains=0.0091,
+    resistive_spots=0.1034,
+    shorted_spots=0.1081,
+    cut_grains=0.0159,
 )
 
 
@@ -121,6 +124,7 @@ def _kinds(layout: Layout) -> Floats:
         "fair_grains": (detail * (weakness <= 0.5) * weakness**2).mean(axis=1),
         "jump": (film - knudsen) / (film + 0.3 * radii),
         "knudsen": knudsen / (film + 0.3 * radii),
+        "slivers": width * sliver_lengths(cells)[sides].mean(axis=1),
         "liquid": contrast,
         "wide_rings": rings,
         "strong_rings": np.sqrt(rings * contrast) * (weakness**2).mean(axis=1),

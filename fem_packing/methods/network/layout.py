@@ -13,6 +13,7 @@ from ...geometry.tessellation import Tessellation, tessellate
 from ...support.arrays import Bools, Floats, Ints
 from ...support.compiled import in_parallel, spans
 from .modes import DEEPEST, DEPTH_RATIO, solve_modes
+from .slivers import softenings
 from .spheres import as_pack, cone_volume, cylinder_volume
 from .tables import Faces, Grains, Modes, Pores, Rims, sides_of
 
@@ -269,7 +270,7 @@ def _faces(
     # So far a wall was a mirror. As a plate it is flat, and the gap is half as wide.
     curvature_radii = curvature_radii * np.where(cells.second < 0, 2, 1)
     geometry = grains, cells.offsets, cells.normals, heights, np.ascontiguousarray(cells.hubs), curvature_radii
-    return Faces(*geometry, spots, resistances, rings, widths, numbers), finest
+    return Faces(*geometry, spots, resistances, rings, widths, softenings(cells), numbers), finest
 
 
 def _cone_radii(cylinders: Floats, heights: Floats, radii: Floats) -> Floats:

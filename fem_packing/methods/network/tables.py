@@ -48,6 +48,8 @@ class Faces(NamedTuple):
     rings: Floats
     # The finest detail of the field about the hub, or about the spot's rim.
     widths: Floats
+    # The share of its element's matrix that counts: 1, except on slivers.
+    softenings: Floats
     # The numbers of the face's own contact modes, or -1.
     modes: Ints
 

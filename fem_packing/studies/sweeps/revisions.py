@@ -11,9 +11,10 @@ from ...case.keys.key import Source
 from ...case.sources import source_of
 from ...errors import CaseError
 from ...geometry.generators import GENERATOR_VERSION
+from ...geometry.pack import SpherePack
 
 # Raised whenever a correction changes what a file or a default gives. Stored work without a stamp has 1 of each.
-STAMP = {"revision": 2, "generator": GENERATOR_VERSION}
+STAMP = {"revision": 3, "generator": GENERATOR_VERSION}
 # Above the round-off of a porosity, and the differences between CoolProp's releases.
 _SAME = 1e-4
 
@@ -21,7 +22,7 @@ _SAME = 1e-4
 class Change(Enum):
     # The stored value is right, but of a bed that its seed no longer gives.
     OTHER_BED = "were solved on random beds from another release, whose seeds gave other beds than today's"
-    CORRECTED = "were solved before a correction to how their file is read, or to their gas's accommodation"
+    CORRECTED = "were solved before a correction to how their file is read or solved, or to their gas's accommodation"
 
 
 def change_since(stored: Mapping[str, Any], case: Case) -> Change | None:
@@ -46,5 +47,10 @@ def _facts(result: Mapping[str, Any], case: Case) -> list[tuple[float, float]]:
     if given_key(case, ("packing.file", "packing.mesh")):
         from ...beds.kinds import describe
 
-        pairs.append((1 - result["porosity"], describe(case).fractions["solid"]))
+        bed = describe(case)
+        pairs.append((1 - result["porosity"], bed.fractions["solid"]))
+        if result.get("method") == "network" and isinstance(bed.geometry, SpherePack):
+            from ...methods.network.slivers import softenings
+
+            pairs.append((1.0, float(softenings(bed.geometry.tessellation).min())))
     return pairs

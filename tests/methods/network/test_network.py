@@ -18,6 +18,7 @@ from fem_packing.methods.network import run
 from fem_packing.methods.resolved import error_control
 from validation import truths
 from validation.cases import RADIUS, lattice_case, pack_case
+from validation.network_cases import shaken_pack
 from validation.random_cases import random_bed
 
 NETWORK = {"solver.method": "network"}
@@ -186,6 +187,15 @@ def test_a_listed_spot_counts_whatever_the_spheres_overlap_by(drawn, fluid):
     # The spots' conductance is the same, over a slightly different pitch.
     miss = answer.tensor[0, 0] * pack.cell[0] / (truth.tensor * bed.geometry.side) - 1
     assert abs(miss) <= answer.error < 0.02
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_lattice_that_is_slightly_out_of_true_conducts_as_the_true_one(seed):
+    true = solve(shaken_pack(seed, (1e-30, 1e-30)).replace({"solver.tolerance": 2e-3}))
+    for shift in (1e-9, 1e-7, 1e-5, 1e-3):
+        result = by_network(shaken_pack(seed, (shift, shift)))
+        assert np.diag(result.tensor) == pytest.approx(np.diag(true.tensor), rel=result.error)
+        assert result.error < 0.03
 
 
 def test_a_bed_that_cannot_be_meshed_goes_to_the_network(monkeypatch):
