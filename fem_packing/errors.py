@@ -13,7 +13,7 @@ class SolveError(RuntimeError):
 
 
 class NoValidMesh(SolveError):
-    """Every mesh of a bed failed its checks. A method that needs none may still solve it."""
+    """The meshes of a bed failed their checks. A method that needs none may still solve it."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

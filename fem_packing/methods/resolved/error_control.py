@@ -96,8 +96,8 @@ def converge(
     SolveError
         If no mesh gave the two solutions that an error figure takes.
     """
-    deadline = time.perf_counter() + request.seconds
-    search = _Search(bed, request, max(tolerance, _FINEST_TOLERANCE), expect, added, deadline)
+    started = time.perf_counter()
+    search = _Search(bed, request, max(tolerance, _FINEST_TOLERANCE), expect, added, started + request.seconds)
     at_round_off = f"the solver stops at {_FINEST_TOLERANCE:g}, near round-off"
     shortfall, invalid = "the finest mesh and highest order were reached", 0
     try:
@@ -116,6 +116,9 @@ def converge(
                 search.best, shortfall = on_earlier_meshes, f"no valid mesh could be made ({fault})"
                 search.budgets.pop(level, None)
                 invalid += 1
+                # One finer mesh cures a chance fold. A fault that outlasts it is the geometry's, and not worth a wait.
+                if invalid > 1 and time.perf_counter() - started > _SHORT_SECONDS:
+                    break
     except (_LimitReached, SolveError) as limit:
         shortfall = str(limit)
     except MemoryError:

@@ -129,6 +129,19 @@ def test_finer_meshes_are_tried_only_while_they_may_reach_the_tolerance(monkeypa
     assert converged or "too slowly" in result.notes[-1]
 
 
+@pytest.mark.parametrize(("short_seconds", "meshes"), [(math.inf, 4), (0, 2)])
+def test_a_second_invalid_mesh_is_the_last_unless_they_are_quick(monkeypatch, short_seconds, meshes):
+    def fold(_):
+        raise MeshError("folded")
+
+    steps = []
+    monkeypatch.setattr(error_control, "check_mesh", fold)
+    monkeypatch.setattr(error_control, "_SHORT_SECONDS", short_seconds)
+    with pytest.raises(SolveError, match="no valid mesh"):
+        solve(BEADS.replace({"solver.method": "resolved"}), progress=steps.append)
+    assert 1 + steps.count("refining the mesh") == meshes
+
+
 def test_the_memory_of_this_process_is_a_limit(monkeypatch):
     monkeypatch.setenv(SHARE_VARIABLE, "40000000")
     result = solve(at_tolerance(BEADS, 1e-8))
