@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from importlib import import_module
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -15,7 +16,6 @@ THREADS_VARIABLE = "FEM_PACKING_THREADS"
 
 _Item = TypeVar("_Item")
 _Value = TypeVar("_Value")
-_controller = cache(ThreadpoolController)
 _lock = threading.Lock()
 _restore = ExitStack()
 _users = 0
@@ -38,6 +38,13 @@ def in_threads(work: Callable[[_Item], _Value], items: Iterable[_Item]) -> list[
         return list(pool.map(work, items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    # It sees only the libraries that are loaded by now, and the kernels will call scipy's own BLAS.
+    import_module("scipy.linalg")
+    return ThreadpoolController()
 
 
 @contextmanager
