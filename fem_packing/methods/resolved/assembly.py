@@ -18,6 +18,8 @@ from .stiffness import Stiffness
 # The gradients of one chunk of elements are this many numbers: few enough to stay near the processor, and enough that
 # threads seldom wait for Python.
 _CHUNK_NUMBERS = 400_000
+# A thread takes this many chunks at a time. Fewer are done before a second one would have paid for its start.
+_CHUNKS_PER_TASK = 8
 # A point of a meshed gap may lie just inside the true grain. It must still conduct, if next to nothing.
 _LEAST_WIDTH = 1e-20
 
@@ -104,7 +106,9 @@ def _element_matrices(space: Space, conduction: Conduction) -> Floats:
         physical = (weighted @ gradients).reshape(3 * points, len(chunk), width).swapaxes(0, 1)
         np.matmul(physical.mT, physical, out=matrices[start : start + step])
 
-    in_threads(integrate, range(0, len(elements), step))
+    starts = range(0, len(elements), step)
+    tasks = (starts[first : first + _CHUNKS_PER_TASK] for first in range(0, len(starts), _CHUNKS_PER_TASK))
+    in_threads(lambda task: list(map(integrate, task)), tasks)
     return matrices
 
 
