@@ -18,8 +18,8 @@ PEER_SETTINGS = {
     ("fcc", 1e-5): PeerSettings(4, 0.3, 0.6),
 }
 _MOST_OF_PEER = 0.25
-# The shortest solves take a few hundredths of a second, which one busy spell can double.
-_REPEATS, _PEER_REPEATS = 7, 3
+# In each turn.
+_REPEATS = 3
 _WATER = {"conductivity": 23, "filling_angle": 20, "contact_angle": 20}
 _TILTED = {"diameter": None, "shape": "ellipsoid", "size": [4e-3, 2e-3, 1.4e-3], "rotation": [20, 30, 40]}
 # Each case, the most that it may take over NGSolve's time for dry FCC to 1e-3, and its most megabytes.
@@ -37,23 +37,34 @@ def true_error(lattice: str, value: float) -> float:
     return abs(value / MULTIPOLE[RATIO, LAYER, 0][LATTICES.index(lattice)][0] - 1)
 
 
-@cache
 def ours(lattice: str, tolerance: float) -> Timing:
     return timed_solve(at_tolerance(lattice_case(lattice, RATIO, LAYER), tolerance), _REPEATS)
 
 
 @cache
-def peer(lattice: str, tolerance: float) -> Timing:
-    """The fastest of its direct and iterative solvers, on one and two threads, that reaches the tolerance."""
+def side_by_side(lattice: str, tolerance: float) -> tuple[Timing, Timing]:
+    """Our least time, and the peer's by its direct or iterative solver on one or two threads, within the tolerance.
+
+    They take turns, so that a busy spell slows both.
+    """
     work = partial(peer_conductivity, lattice, RATIO, LAYER, PEER_SETTINGS[lattice, tolerance])
-    timings = [timed(partial(work, *choice), _PEER_REPEATS) for choice in product(("direct", "bddc"), (1, 2))]
-    return min(timings, key=lambda timing: (true_error(lattice, timing.value) > tolerance, timing.seconds))
+    choices = product(("direct", "bddc"), (1, 2))
+    turns = [(ours(lattice, tolerance), timed(partial(work, *choice), _REPEATS)) for choice in choices]
+    own, other = (
+        min(side, key=lambda timing: (true_error(lattice, timing.value) > tolerance, timing.seconds))
+        for side in zip(*turns, strict=True)
+    )
+    return own, other
+
+
+def peer(lattice: str, tolerance: float) -> Timing:
+    return side_by_side(lattice, tolerance)[1]
 
 
 def measure() -> list[Figure]:
     figures = []
     for lattice, tolerance in PEER_SETTINGS:
-        name, own, other = f"{lattice} to {tolerance:.0e}", ours(lattice, tolerance), peer(lattice, tolerance)
+        name, (own, other) = f"{lattice} to {tolerance:.0e}", side_by_side(lattice, tolerance)
         figures += [
             Figure(name, own.seconds, "s"),
             Figure(f"{name}, true error", true_error(lattice, own.value), "", tolerance),
