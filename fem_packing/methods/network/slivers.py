@@ -12,7 +12,7 @@ from ...geometry.tessellation import Tessellation
 from ...support.arrays import Floats
 
 # The length over width from which a face is a sliver. Chosen on shaken simple cubic packs at κ = 3 and 100, where the
-# stiffness that is left and the energy that is lost then each stay under 0.4 %.
+# stiffness that is left and the energy that is lost then each come to about 0.5 %.
 _SLENDERNESS = 64
 # Heat crowds through a face that is near its grains, so it is no sliver unless narrower than this share of the gap.
 _SHARE_OF_GAP = 0.1
