@@ -8,7 +8,8 @@ import numpy as np
 
 from ..errors import SolveError
 from ..support.arrays import Bools, Floats, Ints
-from ..support.compiled import in_parallel, kernel, spans, subroutine
+from ..support.compiled import in_parallel, kernel, subroutine
+from ..support.threads import spans
 from . import clipping
 
 # In mean radii: corners this near each other are one vertex, and a face of less area is none.

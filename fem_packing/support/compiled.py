@@ -48,14 +48,6 @@ def in_parallel(work: Callable[[Task], Value], tasks: Iterable[Task]) -> Iterato
             yield running.popleft().result()
 
 
-def spans(count: int, size: int) -> list[tuple[int, int]]:
-    """
-    >>> spans(5, 2)
-    [(0, 2), (2, 4), (4, 5)]
-    """
-    return [(start, min(start + size, count)) for start in range(0, count, size)]
-
-
 @cache
 def _drop_stale_kernels(package: Path) -> None:
     """numba watches only a kernel's own file, and would keep the old code of what it calls in the others."""

@@ -40,6 +40,14 @@ def in_threads(work: Callable[[_Item], _Value], items: Iterable[_Item]) -> list[
         pool.shutdown(cancel_futures=True)
 
 
+def spans(count: int, size: int) -> list[tuple[int, int]]:
+    """
+    >>> spans(5, 2)
+    [(0, 2), (2, 4), (4, 5)]
+    """
+    return [(start, min(start + size, count)) for start in range(0, count, size)]
+
+
 @cache
 def _controller() -> ThreadpoolController:
     # It sees only the libraries that are loaded by now, and the kernels will call scipy's own BLAS.

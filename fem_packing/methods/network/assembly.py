@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.arrays import Bools, Floats, Ints
-from ...support.compiled import in_parallel, is_compiled, kernel, spans
+from ...support.compiled import in_parallel, is_compiled, kernel
+from ...support.threads import spans
 from .basis import function_count
 from .element import element
 from .layout import Layout

@@ -11,7 +11,8 @@ from ...geometry.media import Media
 from ...geometry.pack import SpherePack
 from ...geometry.tessellation import Tessellation, tessellate
 from ...support.arrays import Bools, Floats, Ints
-from ...support.compiled import in_parallel, spans
+from ...support.compiled import in_parallel
+from ...support.threads import spans
 from .modes import DEEPEST, DEPTH_RATIO, solve_modes
 from .slivers import softenings
 from .spheres import as_pack, cone_volume, cylinder_volume

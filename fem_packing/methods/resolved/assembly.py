@@ -10,7 +10,7 @@ from ...geometry.quadrature import simplex_rule
 from ...geometry.symmetric_rules import symmetric_rule
 from ...meshing.checks import MeshError
 from ...support.arrays import Floats, Ints
-from ...support.threads import in_threads
+from ...support.threads import in_threads, spans
 from .conduction import Conduction
 from .space import Space
 from .stiffness import Stiffness
@@ -106,9 +106,7 @@ def _element_matrices(space: Space, conduction: Conduction) -> Floats:
         physical = (weighted @ gradients).reshape(3 * points, len(chunk), width).swapaxes(0, 1)
         np.matmul(physical.mT, physical, out=matrices[start : start + step])
 
-    starts = range(0, len(elements), step)
-    tasks = (starts[first : first + _CHUNKS_PER_TASK] for first in range(0, len(starts), _CHUNKS_PER_TASK))
-    in_threads(lambda task: list(map(integrate, task)), tasks)
+    in_threads(lambda span: list(map(integrate, range(*span, step))), spans(len(elements), _CHUNKS_PER_TASK * step))
     return matrices
 
 
