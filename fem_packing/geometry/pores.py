@@ -56,7 +56,7 @@ class Pores:
         With each comes the radius of the narrowest throat passed so far.
         """
         cells = self.cells
-        along = cells.corners[cells.following] - cells.corners
+        along = cells.edge_vectors
         nearest = -np.einsum("ij,ij->i", cells.corners, along) / np.maximum((along**2).sum(axis=1), _FLAT**2)
         throats = self._clearances(cells.corners + along * nearest.clip(0, 1)[:, None], cells.edges)
         corners = np.unique(cells.edges, return_index=True)[1]

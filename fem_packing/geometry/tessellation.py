@@ -50,6 +50,11 @@ class Tessellation:
         following[self.starts[1:] - 1] = self.starts[:-1]
         return following
 
+    @property
+    def edge_vectors(self) -> Floats:
+        """From each corner to the following one. They are not kept, to spare the memory of large beds."""
+        return self.corners[self.following] - self.corners
+
     @cached_property
     def vertices(self) -> Ints:
         """For each corner, its number among the vertices, at each of which the cells of four grains usually meet."""

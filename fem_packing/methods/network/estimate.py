@@ -124,7 +124,7 @@ def _kinds(layout: Layout) -> Floats:
         "fair_grains": (detail * (weakness <= 0.5) * weakness**2).mean(axis=1),
         "jump": (film - knudsen) / (film + 0.3 * radii),
         "knudsen": knudsen / (film + 0.3 * radii),
-        "slivers": width * sliver_lengths(cells)[sides].mean(axis=1),
+        "slivers": width * sliver_lengths(cells, faces.softenings)[sides].mean(axis=1),
         "liquid": contrast,
         "wide_rings": rings,
         "strong_rings": np.sqrt(rings * contrast) * (weakness**2).mean(axis=1),

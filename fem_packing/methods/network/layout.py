@@ -174,7 +174,7 @@ def _flooded_corners(cells: Tessellation, pack: SpherePack, media: Media) -> Flo
 def _rims(cells: Tessellation, flooded: Floats) -> Rims:
     """How an edge is cut depends only on its ends and on its tangents, which are the same for all of its faces."""
     faces, starts, following = cells.face_of_corner, cells.corners, cells.following
-    edges = starts[following] - starts
+    edges = cells.edge_vectors
     lengths = np.linalg.norm(edges, axis=1)
     along = np.clip(-np.einsum("ij,ij->i", starts, edges) / np.maximum(lengths**2, 1e-300), 0, 1)
     powers = ((starts + along[:, None] * edges) ** 2).sum(axis=1) - cells.radii[cells.first[faces]] ** 2

@@ -25,14 +25,13 @@ def softenings(cells: Tessellation) -> Floats:
     return widths / np.maximum(widths, np.minimum(lengths / _SLENDERNESS, _SHARE_OF_GAP * clearances))
 
 
-def sliver_lengths(cells: Tessellation) -> Floats:
+def sliver_lengths(cells: Tessellation, softened: Floats) -> Floats:
     """By grain, the length of its cell's slivers over that in a shaken cube: half of its twelve edges."""
-    lengths, inner = _lengths(cells) * (1 - softenings(cells)), cells.second >= 0
+    lengths, inner = _lengths(cells) * (1 - softened), cells.second >= 0
     owners = np.append(cells.first, cells.second[inner])
     return np.bincount(owners, np.append(lengths, lengths[inner])) / (12 * cells.radii)
 
 
 def _lengths(cells: Tessellation) -> Floats:
     """Half of each face's rim."""
-    sides = np.linalg.norm(cells.corners[cells.following] - cells.corners, axis=1)
-    return np.add.reduceat(sides, cells.starts[:-1]) / 2
+    return np.add.reduceat(np.linalg.norm(cells.edge_vectors, axis=1), cells.starts[:-1]) / 2
